@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { connect } from 'node:net';
+import { connect, createServer as createPlainServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createServer } from 'node:tls';
 import { Queue } from 'bullmq';
@@ -37,6 +37,16 @@ async function cluster(settings = {}) {
     redis,
     study,
     startWorker,
+    /** Serves Redis through a proxy, once `admit` has seen each socket, and gives the proxy's port. */
+    async behind(createProxy, admit) {
+      const proxy = createProxy(async (socket) => {
+        await admit(socket.on('error', () => {}));
+        socket.pipe(connect(redis.port, '127.0.0.1').on('error', () => {})).pipe(socket);
+      }).listen(0, '127.0.0.1');
+      onTestFinished(() => void proxy.close());
+      await once(proxy, 'listening');
+      return proxy.address().port;
+    },
     client() {
       const client = new Redis(redis.url).on('error', () => {});
       onTestFinished(() => client.disconnect());
@@ -182,34 +192,55 @@ describe.runIf(isInstalled)('through Redis', () => {
     expect([code, stderr]).toEqual([2, expect.stringContaining('cluster mode')]);
   });
 
-  test('a server that becomes a replica stops a study and its worker, and is refused from then on', async () => {
-    const { blockedRun, startWorker, client, redis } = await cluster();
+  // A replica of itself never catches up, and calls no other server.
+  const demote = (admin) => admin.replicaof('127.0.0.1', admin.options.port);
+
+  test.each([
+    ['becomes a replica', demote, 'read-only replica'],
+    [
+      'becomes a replica that serves no stale data',
+      (admin) => admin.config('SET', 'replica-serve-stale-data', 'no').then(() => demote(admin)),
+      'read-only replica',
+    ],
+    ['takes away the right to write', (admin) => admin.acl('SETUSER', 'default', '-@write'), 'denies access'],
+  ])('a server that %s stops a study that only waits, and its worker', async (_what, change, cause) => {
+    const { blockedRun, client } = await cluster();
     const { worker, coordinator, unblock } = await blockedRun();
-    // Of itself, so that it never catches up and calls no other server.
-    await client().replicaof('127.0.0.1', redis.port);
+    const admin = client();
+    // With its finished jobs removed, the study has nothing left to write.
+    await eventually(async () => expect(await admin.keys('simlode:*:completed')).toEqual([]));
+    await change(admin);
     unblock();
-    const ends = await Promise.all([coordinator.ended, worker.ended, startWorker().ended]);
-    expect(ends.map(({ code, stderr }) => [code, /read-only replica/.test(stderr)])).toEqual([
-      [1, true],
-      [1, true],
-      [2, true],
-    ]);
+    const stopped = { code: 1, stderr: expect.stringContaining(cause) };
+    expect(await Promise.all([coordinator.ended, worker.ended])).toMatchObject([stopped, stopped]);
+  });
+
+  test.each(['run', 'worker'])('%s stops if the password changes between two of its connections', async (command) => {
+    const { launch, write, behind, client, redis } = await cluster();
+    let connections = 0;
+    const port = await behind(
+      createPlainServer,
+      () => ++connections === 2 && client().config('SET', 'requirepass', 'new'),
+    );
+    const url = `redis://:${redis.password}@127.0.0.1:${port}`;
+    const { ended } = launch([command, write('late.json', { ...STUDY, executor: { use: 'bullmq', url } })]);
+    expect(await ended).toMatchObject({ code: 1, stderr: expect.stringContaining('denies access') });
+  });
+
+  test('a replica is refused with the cause', async () => {
+    const { startWorker, client } = await cluster();
+    await demote(client());
+    expect(await startWorker().ended).toMatchObject({ code: 2, stderr: expect.stringContaining('read-only replica') });
   });
 
   test('rediss:// checks the certificate, and every connection sends the server’s name', async () => {
-    const { launch, write, path, outcome, redis } = await cluster();
+    const { launch, write, path, outcome, behind, redis } = await cluster();
     const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=localhost';
     execFileSync('openssl', `${request} -keyout key -out cert`.split(' '), { cwd: path(''), stdio: 'ignore' });
     const names = new Set();
-    const proxy = createServer({ key: readFileSync(path('key')), cert: readFileSync(path('cert')) }, (socket) => {
-      names.add(socket.servername);
-      const server = connect(redis.port, '127.0.0.1').on('error', () => {});
-      socket.on('error', () => {}).pipe(server);
-      server.pipe(socket);
-    }).listen(0, '127.0.0.1');
-    onTestFinished(() => void proxy.close());
-    await once(proxy, 'listening');
-    const url = `rediss://:${redis.password}@localhost:${proxy.address().port}`;
+    const keys = { key: readFileSync(path('key')), cert: readFileSync(path('cert')) };
+    const port = await behind(createServer.bind(null, keys), (socket) => names.add(socket.servername));
+    const url = `rediss://:${redis.password}@localhost:${port}`;
     const file = write('tls.json', { ...STUDY, executor: { use: 'bullmq', url } });
     expect((await launch(['worker', file]).ended).stderr).toContain('self-signed');
     const trusting = { NODE_EXTRA_CA_CERTS: path('cert') };

@@ -7,6 +7,7 @@ import { KEY_PREFIX } from './format.ts';
 export const URL_VARIABLE = 'SIMLODE_REDIS_URL';
 
 const RETRY_MILLISECONDS = 500;
+const PROBE_MILLISECONDS = 1000;
 const CLOSING_MILLISECONDS = 2000;
 
 const CLUSTER = 'it runs in cluster mode, which Simlode does not support. Use a single server';
@@ -118,6 +119,10 @@ export async function connect(
     throw new InputError(place, `cannot use Redis at ${url.host}: ${unfitness}.`);
   }
   isOpen = true;
+  // Whoever only waits writes nothing, and so would never be refused. Deleting an absent key is a write with no effect.
+  const probe = setInterval(() => {
+    if (redis.status === 'ready') redis.del(`${KEY_PREFIX}:probe`).catch(complain);
+  }, PROBE_MILLISECONDS);
   return {
     bullmq,
     options: { connection: redis, prefix: KEY_PREFIX },
@@ -126,6 +131,7 @@ export async function connect(
     complain,
     async close(tidying): Promise<void> {
       isOpen = false;
+      clearInterval(probe);
       await Promise.race([tidying.catch(complain), sleep(CLOSING_MILLISECONDS, undefined, { ref: false })]);
       redis.disconnect();
     },

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import type { Executor, ExecutorContext, Job, Outcome } from '@simlode/core';
 import type { Queue, QueueEvents } from 'bullmq';
 import type { Connection } from './connection.ts';
@@ -52,9 +53,11 @@ export class Coordinator implements Executor {
     });
   }
 
+  /** A connection that is refused never becomes ready. `run` then gives the cause. */
   async ready(): Promise<void> {
-    await this.events.waitUntilReady();
-    await this.countWorkers().catch(this.connection.complain);
+    const { complain, refused } = this.connection;
+    const counted = this.events.waitUntilReady().then(() => this.countWorkers().catch(complain));
+    await Promise.race([counted, once(refused, 'abort')]);
   }
 
   capacity(): number {

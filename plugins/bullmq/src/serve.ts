@@ -124,10 +124,13 @@ export async function serve(options: ServeOptions): Promise<void> {
   const connection = await connect(options.url, '--redis', log);
   const stop = AbortSignal.any([signal, connection.refused]);
   const services = simulators.map((simulator) => new Service(simulator, connection, options));
-  await Promise.all(services.map((service) => service.ready()));
-  const ids = simulators.map(({ simulatorId }) => simulatorId).join(', ');
-  log(`Waiting for trials of simulator ${ids} at ${connection.address}, ${concurrency} at a time.`);
-  if (!stop.aborted) await Promise.race([once(stop, 'abort'), Promise.all(services.map(({ retired }) => retired))]);
+  const untilRetired = async (): Promise<void> => {
+    await Promise.all(services.map((service) => service.ready()));
+    const ids = simulators.map(({ simulatorId }) => simulatorId).join(', ');
+    log(`Waiting for trials of simulator ${ids} at ${connection.address}, ${concurrency} at a time.`);
+    await Promise.all(services.map(({ retired }) => retired));
+  };
+  if (!stop.aborted) await Promise.race([once(stop, 'abort'), untilRetired()]);
   const closing = Promise.all(services.map((service) => service.close()));
   const underWay = (): unknown[] => services.flatMap(({ running }) => [...running]);
   if (underWay().length > 0) log(`Finishing the trials under way (${underWay().length}).`);
