@@ -12,10 +12,36 @@ async function compiled(program) {
   return JSON.parse(await outputOf(start(folder, process.execPath, ['program.js']).ended));
 }
 
+const released = (name) => readFileSync(join(ROOT, 'test/fixtures/released', name), 'utf8');
+
 it('compiles and runs a program that narrows and wraps the released types', async () => {
   const labels = ['5 to 20', '0 to 9', 'a or b'];
-  const program = readFileSync(join(ROOT, 'test/fixtures/released/program.ts'), 'utf8');
-  expect(await compiled(program)).toEqual(['b', labels, labels]);
+  expect(await compiled(released('program.ts'))).toEqual(['b', labels, labels]);
+});
+
+it('compiles and runs a program that reads configs and makes a model of its own', async () => {
+  expect(await compiled(released('readers.ts'))).toEqual([2, 9, [1, 3]]);
+});
+
+it('types boolean outputs, a time without a budget, and further responses beside them', async () => {
+  const program = `import { compare, type Countable, createStudy, fit, type OptimizeConfig, optimize, select } from 'simlode';
+const variables = { a: [0, 1] } as const;
+const simulator = ({ a }: { a: number }) => ({ a, late: a > 2 });
+const config: OptimizeConfig<typeof variables, Countable> = { variables, simulator, budget: 20 };
+const accepted = () => [
+  optimize(config),
+  optimize({ variables, simulator, time: '1m' }),
+  optimize<typeof variables>({ variables, simulator, time: '1m' }),
+  createStudy(config),
+  select({ ...config, candidates: [], indifference: 1 }),
+  compare({ problems: [config], optimizers: [] }),
+  // @ts-expect-error Neither a budget nor a time.
+  optimize({ variables, simulator }),
+];
+const { responses } = await fit({ ...config, responses: ['late', 'a'] });
+console.log(JSON.stringify(Object.keys(responses.a.responses)));
+`;
+  expect(await compiled(program)).toEqual(['a']);
 });
 
 it('types the later kinds of variable beside them', async () => {

@@ -1,9 +1,11 @@
 import {
   type AnyVariables,
+  type Countable,
   type Estimate,
   type GivenSettings,
   type Goal,
   InputError,
+  type Output,
   type RequirementResult,
   RunError,
   type Settings,
@@ -32,7 +34,8 @@ import { Estimates } from './study/answer/estimates.ts';
 import { Judge } from './study/answer/judge.ts';
 import { bestOf } from './study/answer/ranking.ts';
 
-export interface SelectConfig<V extends AnyVariables = Variables> extends SimulationConfig<V> {
+export interface SelectConfig<V extends AnyVariables = Variables, Returned extends Countable = Output>
+  extends SimulationConfig<V, Returned> {
   readonly candidates: readonly GivenSettings<NoInfer<V>>[];
   readonly goal?: Goal;
   /** Limits on what the simulator returns, as in a study. The best candidate that is shown to meet them is picked. */

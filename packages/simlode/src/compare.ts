@@ -1,4 +1,4 @@
-import type { Comparison, Variables } from '@simlode/core';
+import type { Comparison, Countable, Variables } from '@simlode/core';
 import * as engine from '@simlode/engine';
 import { hostAt } from './host.ts';
 
@@ -14,7 +14,7 @@ export type { CompareConfig, CompareOptimizer, CompareProblem, CompareProgress }
 
 /** Runs each optimizer on each problem several times, and scores what it recommends along the way. */
 export function compare<const V extends readonly unknown[] = readonly Variables[]>(
-  config: engine.CompareConfig<V>,
+  config: engine.CompareConfig<V, Countable>,
 ): Promise<Comparison> {
   return engine.compare(config, hostAt());
 }

@@ -7,6 +7,7 @@ export type {
   Beliefs,
   Capability,
   Choice,
+  Countable,
   Design,
   Estimate,
   Estimator,

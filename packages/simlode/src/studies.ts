@@ -1,4 +1,4 @@
-import type { AnyVariables, Goal, Result, StudyRecord } from '@simlode/core';
+import type { AnyVariables, Countable, Goal, Result, StudyRecord } from '@simlode/core';
 import * as engine from '@simlode/engine';
 import { hostAt } from './host.ts';
 
@@ -20,7 +20,13 @@ export function optimize<
   const V extends AnyVariables = AnyVariables,
   Name extends string = string,
   const Given extends Limits = Limits,
->(config: engine.OptimizeConfig<V> | (engine.TimedConfig<V> & Asking<Name, Given>)): Promise<Answer<V, Name, Given>> {
+  // A call takes the default and `Parameters` the constraint, so programs that read `budget` there get a number.
+  Needed extends 'budget' = never,
+>(
+  config:
+    | engine.OptimizeConfig<V, Countable>
+    | (engine.TimedConfig<V> & Asking<Name, Given> & NoInfer<Record<Needed, number>>),
+): Promise<Answer<V, Name, Given>> {
   return engine.optimize(config, hostAt()) as Promise<Answer<V, Name, Given>>;
 }
 
@@ -29,13 +35,15 @@ export function createStudy<
   const V extends AnyVariables = AnyVariables,
   Name extends string = string,
   const Given extends Limits = Limits,
->(config: engine.StudyConfig<V> & Asking<Name, Given>): Promise<engine.AskAndTell<V, Answer<V, Name, Given>>> {
+>(
+  config: engine.StudyConfig<V, Countable> & Asking<Name, Given>,
+): Promise<engine.AskAndTell<V, Answer<V, Name, Given>>> {
   return engine.createStudy(config, hostAt()) as Promise<engine.AskAndTell<V, Answer<V, Name, Given>>>;
 }
 
 /** Picks the best of a list of settings, with a stated probability. */
 export function select<const V extends AnyVariables = AnyVariables>(
-  config: engine.SelectConfig<V>,
+  config: engine.SelectConfig<V, Countable>,
 ): Promise<engine.Selection<V>> {
   return engine.select(config, hostAt()) as Promise<engine.Selection<V>>;
 }

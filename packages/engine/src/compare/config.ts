@@ -1,4 +1,4 @@
-import type { AnyVariables, Slot, Variables } from '@simlode/core';
+import type { AnyVariables, Countable, Output, Slot, Variables } from '@simlode/core';
 import { z } from 'zod';
 import { callback, configSlot, MAX_BUDGET, optimizeSchema, wholeNumber } from '../config/schema.ts';
 import type { OptimizeConfig, PluginConfig, SimulationConfig } from '../config/types.ts';
@@ -11,9 +11,9 @@ type Spending = Pick<OptimizeConfig, 'confirm' | 'batch' | 'commonRandomNumbers'
 /** A problem given by name alone has no variables to infer its settings from. */
 type Inferred<V> = NoInfer<V extends AnyVariables ? V : Variables>;
 
-export interface CompareProblem<V = Variables>
+export interface CompareProblem<V = Variables, Returned extends Countable = Output>
   extends Pick<
-    OptimizeConfig<Inferred<V>>,
+    OptimizeConfig<Inferred<V>, Returned>,
     'simulator' | 'goal' | 'objective' | 'objectives' | 'requirements' | 'start' | 'constraints'
   > {
   readonly variables?: V & AnyVariables;
@@ -38,11 +38,11 @@ export interface CompareProgress {
 }
 
 /** `V` lists the variables of each problem, so that each simulator's settings get their own type. */
-export interface CompareConfig<V extends readonly unknown[] = readonly Variables[]>
+export interface CompareConfig<V extends readonly unknown[] = readonly Variables[], Returned extends Countable = Output>
   extends Spending,
     PluginConfig,
     Pick<SimulationConfig, 'seed' | 'workers' | 'executor' | 'signal'> {
-  readonly problems: { readonly [Index in keyof V]: Slot<'simulator'> | CompareProblem<V[Index]> };
+  readonly problems: { readonly [Index in keyof V]: Slot<'simulator'> | CompareProblem<V[Index], Returned> };
   readonly optimizers: readonly (Slot<'optimizer'> | CompareOptimizer)[];
   /** For the problems that give none. */
   readonly budget?: number;

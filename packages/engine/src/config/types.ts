@@ -4,6 +4,7 @@ import type {
   FinishedTrial,
   GivenSettings,
   Goal,
+  Output,
   Phase,
   Plugin,
   PluginKind,
@@ -56,8 +57,9 @@ export interface PluginConfig {
 }
 
 /** What runs, and where. */
-export interface SimulationConfig<V extends AnyVariables = Variables> extends PluginConfig {
-  readonly simulator: SimulatorFunction<NoInfer<V>, Countable> | SimulatorPlugin<V> | Slot<'simulator'>;
+export interface SimulationConfig<V extends AnyVariables = Variables, Returned extends Countable = Countable>
+  extends PluginConfig {
+  readonly simulator: SimulatorFunction<NoInfer<V>, Returned> | SimulatorPlugin<V> | Slot<'simulator'>;
   readonly variables?: V;
   /** Which of the simulator's named responses counts; in a study, also a statistic such as `'quantile(cost, 0.95)'`. */
   readonly objective?: string;
@@ -96,18 +98,18 @@ export interface SearchConfig<V extends AnyVariables = Variables> {
   readonly on?: Partial<StudyEvents<NoInfer<V>>>;
 }
 
-export interface OptimizeConfig<V extends AnyVariables = Variables>
-  extends SimulationConfig<V>,
+export interface OptimizeConfig<V extends AnyVariables = Variables, Returned extends Countable = Output>
+  extends SimulationConfig<V, Returned>,
     SearchConfig<V>,
     ScheduleConfig {}
 
 /** A study with a limit on the clock needs no budget. */
-export interface TimedConfig<V extends AnyVariables = Variables> extends Omit<OptimizeConfig<V>, 'budget'> {
+export interface TimedConfig<V extends AnyVariables = Variables> extends Omit<OptimizeConfig<V, Countable>, 'budget'> {
   readonly time: number | string;
   readonly budget?: number;
 }
 
-export interface StudyConfig<V extends AnyVariables = Variables>
+export interface StudyConfig<V extends AnyVariables = Variables, Returned extends Countable = Output>
   extends SearchConfig<V>,
     PluginConfig,
-    Pick<Partial<SimulationConfig<V>>, 'simulator' | 'variables' | 'objective' | 'seed'> {}
+    Pick<Partial<SimulationConfig<V, Returned>>, 'simulator' | 'variables' | 'objective' | 'seed'> {}

@@ -20,15 +20,13 @@ const NUMBERS_PER_CHUNK = 2_000_000;
 export interface Model<V extends Variables = Variables> {
   readonly variables: V;
   readonly summary: FitSummary;
-  /** The model of each response by its name, this one first. */
-  readonly responses: Readonly<Record<string, Model<V>>>;
   /** The expected output at each of the settings, and the variance of that estimate. */
   predict(points: readonly Settings<V>[]): Prediction[];
   /** Limits for the expected output that, by default, hold at all the settings at once. */
   band(points: readonly Settings<V>[], options?: BandOptions): Interval[];
   /** Which method `band` uses for the same arguments, and the numbers behind it. */
   bandTerms(points: readonly Settings<V>[], options?: BandOptions): BandTerms;
-  /** Writes the models of all its `responses`. */
+  /** Writes it, with the models of any further responses. */
   save(file: string): Promise<void>;
 }
 
