@@ -1,5 +1,6 @@
 import type { CubeAxis } from './cube.ts';
 import type { Point } from './points.ts';
+import type { Verdict } from './study.ts';
 
 /** A rising map from outputs to numbers near [-1, 1], which can be modelled and drawn whatever their size. */
 export interface OutputMap {
@@ -17,7 +18,7 @@ export interface RequirementModel {
   /** As the study wrote it. */
   readonly text: string;
   /** Left out when the statistic could not be modelled. */
-  isBroken?(point: Point): boolean;
+  verdictsAt?(points: readonly Point[]): Verdict[];
   /** Empty when the statistic never varied. */
   readonly checks: readonly HeldOut[];
 }

@@ -48,11 +48,27 @@ describe('requirements', () => {
       constraints: ['a - b <= 0.3'],
     });
     expect(lead).toMatch(/^The requirements? .*wait <= 1\.2.* (met|unsure)/);
-    const { isBroken } = model.requirements[0];
-    expect([0.37, 0.43].map((b) => isBroken(at({ a: 0.4, b })))).toEqual([true, false]);
+    const verdicts = model.requirements[0].verdictsAt([0.37, 0.4, 0.43].map((b) => at({ a: 0.4, b })));
+    expect(verdicts).toEqual(['broken', 'unsure', 'met']);
     expect([0.19, 0.21].map((b) => model.breaksConstraint(at({ a: 0.5, b })))).toEqual([true, false]);
     expect(texts('.legend li')).toEqual(expect.arrayContaining(['Breaks a requirement', 'Breaks a constraint']));
     expect(texts('.caption').join()).toContain('Nothing is shaded for luck <= 3');
+  });
+
+  test.each([1, 2, 3])('are not called broken on a plateau just inside the limit, seed %i', async (seed) => {
+    const simulator = ({ a, b }, rng) => ({ cost: a + b, wait: rng.normal(2 - a + 4 * Math.max(0, 0.3 - b), 0.02) });
+    const { model, at, texts } = await reported({
+      ...CHEAPEST,
+      simulator,
+      requirements: 'wait <= 1.5',
+      optimizer: 'auto',
+      budget: 200,
+      seed,
+    });
+    const along = (places) => model.requirements[0].verdictsAt(places.map((b) => at({ a: 0.505, b })));
+    expect(along(Array.from({ length: 13 }, (_, step) => 0.4 + step / 20))).not.toContain('broken');
+    expect(along([0.1, 0.2])).toEqual(['broken', 'broken']);
+    expect(texts('.legend li')).toContain('May break a requirement');
   });
 
   test('that nothing meets are said first', async () => {

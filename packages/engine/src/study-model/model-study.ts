@@ -7,11 +7,13 @@ import {
   type NoModel,
   type OutputMap,
   type Point,
+  type Prediction,
   type Requirement,
   type RequirementModel,
   type StudyModel,
   type StudyRecord,
   slackOf,
+  type Verdict,
 } from '@simlode/core';
 import { normalQuantile, sum } from '@simlode/numerics';
 import type { Host } from '../host.ts';
@@ -26,6 +28,8 @@ import { validatedSurface } from './surface.ts';
 
 const FEWEST_SITES = 8;
 const MOST_REQUIREMENTS = 6;
+/** A chart asks for thousands of verdicts at once, and a smooth model errs by more than it expects beside a kink. */
+const SURE_DEVIATIONS = 4;
 /** How a journal holds a constraint that was given as code. */
 const IN_CODE = 'a function';
 
@@ -47,18 +51,23 @@ const unchanged = (value: number): number => value;
 
 function requirementModel(
   requirement: Requirement,
-  { sites, cube, anchor }: Subject<OutputMap>,
+  { sites, cube }: Subject<OutputMap>,
   method: Method,
 ): RequirementModel {
   const { text, statistic } = requirement;
   const sampleOf = ({ value = 0, responses }: FinishedTrial): number =>
     statistic.sample(responses ?? { [BARE_NAME]: value });
   const rows = statisticRows(sites, statistic, sampleOf, cube, method);
-  if (isConstant(rows)) return { text, checks: [], isBroken: () => slackOf(requirement, rows[0].value) < 0 };
+  const verdictOf = ({ mean, variance }: Prediction): Verdict => {
+    const [slack, doubt] = [slackOf(requirement, mean), SURE_DEVIATIONS * Math.sqrt(variance)];
+    if (slack >= doubt) return 'met';
+    return slack < -doubt ? 'broken' : 'unsure';
+  };
+  if (isConstant(rows)) {
+    return { text, checks: [], verdictsAt: (at) => at.map(() => verdictOf({ mean: rows[0].value, variance: 0 })) };
+  }
   const { surface, checks } = validatedSurface(rows, cube, method);
-  // The best settings often lie on the limit, so along an axis that hardly matters chance alone would shade stripes.
-  const doubt = normalQuantile(0.975) * Math.sqrt(surface.predict([anchor])[0].variance);
-  return { text, checks, isBroken: (point) => slackOf(requirement, surface.mean(point)) < -doubt };
+  return { text, checks, verdictsAt: (at) => surface.predict(at).map(verdictOf) };
 }
 
 function constraintTest({ study, cube, anchor }: Subject<OutputMap>): StudyModel['breaksConstraint'] {

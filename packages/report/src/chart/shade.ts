@@ -1,12 +1,13 @@
 import * as Plot from '@observablehq/plot';
 import type { Span } from './ticks.ts';
 
-/** What some settings break. */
-export type Breach = 'requirement' | 'constraint';
+/** A requirement's verdict on some settings, or a constraint that they break. */
+export type Breach = keyof typeof SHADES;
 
 const SHADES = {
-  requirement: { colour: 'failure', label: 'Breaks a requirement' },
-  constraint: { colour: 'faint', label: 'Breaks a constraint' },
+  broken: { colour: 'failure', veil: 0.86, tint: 0.22, label: 'Breaks a requirement' },
+  unsure: { colour: 'caution', veil: 0.7, tint: 0.14, label: 'May break a requirement' },
+  constraint: { colour: 'faint', veil: 0.86, tint: 0.22, label: 'Breaks a constraint' },
 } as const;
 
 /** The edges of cells that reach halfway from each place to its neighbours. */
@@ -21,20 +22,34 @@ export function shadeMarks(
   up: readonly number[],
 ): Plot.Markish[] {
   const width = across.length - 1;
-  const runs: { x1: number; x2: number; y1: number; y2: number; fill: string }[] = [];
+  const runs: { x1: number; x2: number; y1: number; y2: number; breach: Breach }[] = [];
   breaches.forEach((breach, cell) => {
     if (breach === undefined) return;
     const [column, row] = [cell % width, Math.floor(cell / width)];
     const [x1, x2, y1, y2] = [across[column], across[column + 1], up[row], up[row + 1]];
     if (column > 0 && breaches[cell - 1] === breach) runs[runs.length - 1].x2 = x2;
-    else runs.push({ x1, x2, y1, y2, fill: `var(--${SHADES[breach].colour})` });
+    else runs.push({ x1, x2, y1, y2, breach });
   });
-  if (runs.length === 0) return [];
-  const cells = { x1: 'x1', x2: 'x2', y1: 'y1', y2: 'y2', shapeRendering: 'crispEdges' };
-  return [
-    Plot.rect(runs, { ...cells, fill: 'var(--card)', fillOpacity: 0.86 }),
-    Plot.rect(runs, { ...cells, fill: 'fill', fillOpacity: 0.22, ariaDescription: 'Settings that are not allowed' }),
-  ];
+  return [...new Set(runs.map(({ breach }) => breach))].flatMap((kind) => {
+    const { colour, veil, tint, label } = SHADES[kind];
+    // One path, since separate rectangles show seams where their edges round differently.
+    const coordinates = runs
+      .filter(({ breach }) => breach === kind)
+      .map(({ x1, x2, y1, y2 }) => [
+        [
+          [x1, y1],
+          [x2, y1],
+          [x2, y2],
+          [x1, y2],
+          [x1, y1],
+        ],
+      ]);
+    const region = [{ type: 'MultiPolygon', coordinates }];
+    return [
+      Plot.geo(region, { fill: 'var(--card)', fillOpacity: veil }),
+      Plot.geo(region, { fill: `var(--${colour})`, fillOpacity: tint, ariaDescription: label }),
+    ];
+  });
 }
 
 export function shadeLegend(breaches: readonly (Breach | undefined)[]): [classes: string, label: string][] {

@@ -6,7 +6,7 @@ import { axisTicks, hasFewLevels, type Span, spanOf, type Tick } from '../chart/
 import { type Content, html } from '../page/html.ts';
 import { legend } from '../page/page.ts';
 import { LEVEL_COLOURS } from '../page/style.ts';
-import { breachAt, drawnAxis, type Metamodel, moved, stepsAlong } from './metamodel.ts';
+import { breachesAt, drawnAxis, type Metamodel, moved, stepsAlong } from './metamodel.ts';
 
 const GRID = 56;
 const WIDEST_BAND = 0.3;
@@ -115,12 +115,9 @@ function surfaceOf(model: Metamodel, axes: Pair, goal: Goal): Surface {
   const grids = axes.map((axis) => (isStepped ? steppedGrid(model, axis, GRID) : evenGrid(model.region[axis], GRID)));
   const cells = grids[1].places.flatMap((y) => {
     const row = moved(model, model.anchor, axes[1], y);
-    return grids[0].places.map((x) => {
-      const point = moved(model, row, axes[0], x);
-      return { value: model.mean(point), breach: breachAt(model, point) };
-    });
+    return grids[0].places.map((x) => moved(model, row, axes[0], x));
   });
-  const [values, breaches] = [cells.map(({ value }) => value), cells.map(({ breach }) => breach)];
+  const [values, breaches] = [cells.map((point) => model.mean(point)), breachesAt(model, cells)];
   const [across, up] = grids.map(({ edges }, side) => edges.map((edge) => clamp(edge, ...model.region[axes[side]])));
   const shading = shadingOf(levelsOf(model, values, goal), goal);
   const mark = (isStepped ? cellMark : contourMark)(values, grids, shading);

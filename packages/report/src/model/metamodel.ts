@@ -65,9 +65,16 @@ export function moved({ axes }: Metamodel, from: Point, axis: number, coordinate
   return point;
 }
 
-export function breachAt({ requirements, breaksConstraint }: Metamodel, point: Point): Breach | undefined {
-  if (breaksConstraint?.(point)) return 'constraint';
-  return requirements.some(({ isBroken }) => isBroken?.(point)) ? 'requirement' : undefined;
+export function breachesAt(
+  { requirements, breaksConstraint }: Metamodel,
+  points: readonly Point[],
+): (Breach | undefined)[] {
+  const verdicts = requirements.map(({ verdictsAt }) => verdictsAt?.(points));
+  return points.map((point, index) =>
+    breaksConstraint?.(point)
+      ? 'constraint'
+      : (['broken', 'unsure'] as const).find((verdict) => verdicts.some((each) => each?.[index] === verdict)),
+  );
 }
 
 /** The axis as a chart names its values: the places in an order count from 1. */

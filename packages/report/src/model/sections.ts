@@ -10,7 +10,7 @@ import { inSeries, percent } from '../page/words.ts';
 import { contourChart } from './contour.ts';
 import { type Importance, importanceOf } from './importance.ts';
 import { importanceChart } from './importance-chart.ts';
-import { breachAt, coveredRegion, drawnAxis, type Metamodel, moved, stepsAlong } from './metamodel.ts';
+import { breachesAt, coveredRegion, drawnAxis, type Metamodel, moved, stepsAlong } from './metamodel.ts';
 import { areUseful, qualityOf } from './quality.ts';
 
 const MOST_SLICES = 6;
@@ -38,7 +38,7 @@ function importanceText(model: Metamodel, { ranked }: Importance, { output, dime
 }
 
 function shadingText({ requirements }: Metamodel): Content {
-  const unshaded = requirements.filter(({ isBroken }) => !isBroken).map(({ text }) => html`<b>${text}</b>`);
+  const unshaded = requirements.filter(({ verdictsAt }) => !verdictsAt).map(({ text }) => html`<b>${text}</b>`);
   const modelled = unshaded.length < requirements.length;
   if (requirements.length === 0) return false;
   return [
@@ -60,6 +60,7 @@ function sliceAlong(model: Metamodel, axis: number): Slice {
   const { axes, anchor } = model;
   const places = stepsAlong(model, axis, SLICE_STEPS);
   const points = places.map((coordinate) => moved(model, anchor, axis, coordinate));
+  const breaches = breachesAt(model, points);
   const tried = model.points.filter((point) => isActive(axes, axis, point));
   return {
     axis: drawnAxis(model, axis),
@@ -69,7 +70,7 @@ function sliceAlong(model: Metamodel, axis: number): Slice {
       ...band,
       at: places[step],
       mean: model.mean(points[step]),
-      breach: breachAt(model, points[step]),
+      breach: breaches[step],
     })),
     rug: thinned(tried, MOST_RUG_MARKS).map((point) => point[axis]),
     marked: isActive(axes, axis, anchor) ? [anchor[axis], model.mean(anchor)] : undefined,
@@ -151,8 +152,8 @@ export function modelSections(fitted: StudyModel<OutputScale>, subject: Subject)
   const model: Metamodel = {
     ...fitted,
     region: coveredRegion(fitted.axes, [fitted.anchor, ...fitted.points]),
-    requirements: fitted.requirements.map(({ text, checks, isBroken }) =>
-      checks.length === 0 || areUseful(checks) ? { text, checks, isBroken } : { text, checks },
+    requirements: fitted.requirements.map(({ text, checks, verdictsAt }) =>
+      checks.length === 0 || areUseful(checks) ? { text, checks, verdictsAt } : { text, checks },
     ),
   };
   const { explained, isUseless, doubts } = qualityOf(model);
