@@ -14,6 +14,8 @@ const SETTLED = 0.01;
 const MOST_SEARCHES = 4;
 /** Fewer points cannot choose a scale. */
 const FEWEST_TO_WARP = 5;
+/** Exact outputs can show that a logarithm suits them exactly, and then it still does beyond the last of them. */
+const KEPT_OF_POLE = 0.02;
 
 /** A Gaussian fit on the warped scale, with the samples that it was given and how far each row was discounted. */
 interface Pass extends Fitted {
@@ -69,20 +71,24 @@ class MeanFit {
   }
 
   private tune(): Tuning {
-    const { warmStart, compress = false } = this.request;
+    const { warmStart, guiding, compress = false } = this.request;
     const { means, noiseVariances } = this.samples;
     const family = this.mayWarp ? Warp.for(means, compress) : undefined;
+    const isExact = !compress && !guiding && noiseVariances?.every((variance) => variance === 0);
+    const kept = isExact ? KEPT_OF_POLE : 1;
+    const warpAt = (depth: number): Warp => family?.at(depth, kept) ?? IDENTITY;
     const search = (from: Tuning | undefined, inflations: Float64Array): Tuning => {
-      const depth = from?.warp ? warpOf(from).depth : 1;
-      const start = this.working(family?.at(depth) ?? IDENTITY, inflations);
+      const depth = from?.warp ? warpOf(from).depth / kept : 1;
+      const start = this.working(warpAt(depth), inflations);
       const warped =
         family &&
         ((to: number) => ({
-          samples: this.working(family.at(to), inflations),
-          logSlopes: this.logSlopes(family.at(to)),
+          samples: this.working(warpAt(to), inflations),
+          logSlopes: this.logSlopes(warpAt(to)),
         }));
       const found = new Fit(this.method, start, { ...this.request, warmStart: from }).tune(warped, depth);
-      return { ...found.tuning, ...(family && { warp: [family.anchor, family.unit, found.depth ?? depth] }) };
+      const warp = warpAt(found.depth ?? depth);
+      return { ...found.tuning, ...(family && { warp: [warp.anchor, warp.unit, warp.depth] }) };
     };
     let inflations: Float64Array = means.map(() => 1);
     const earlier = warmStart && this.method.heavyTails ? this.settled(warmStart).inflations : inflations;

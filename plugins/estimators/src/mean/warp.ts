@@ -27,8 +27,9 @@ export class Warp {
     return unit > 0 ? new Warp(anchor, side * unit, 1) : undefined;
   }
 
-  at(depth: number): Warp {
-    return new Warp(this.anchor, this.unit, depth);
+  /** @param kept The logarithm goes on past the anchor, until this share of the way to its pole is left. */
+  at(depth: number, kept = 1): Warp {
+    return new Warp(this.anchor - (1 - kept) * depth * this.unit, this.unit, kept * depth);
   }
 
   /** Warped values are measured from the anchor, so that they keep their digits. */
