@@ -1,4 +1,4 @@
-import type { Plugin, Variables } from '@simlode/core';
+import type { Countable, Plugin, Variables } from '@simlode/core';
 import * as engine from '@simlode/engine';
 import { hostAt } from './host.ts';
 
@@ -13,7 +13,7 @@ export interface ModelWithResponses<V extends Variables = Variables> extends eng
 
 /** Fits a response surface to a simulator, or to replications at hand. */
 export function fit<const V extends Variables = Variables>(
-  config: engine.FitConfig<V>,
+  config: engine.FitConfig<V, Countable>,
 ): Promise<ModelWithResponses<V>> {
   const host = hostAt();
   // Loading the optimizers and simulators would take longer than many a fit.

@@ -1,4 +1,4 @@
-import type { Goal, Settings, Slot, Variables } from '@simlode/core';
+import type { Countable, Goal, Output, Settings, Slot, Variables } from '@simlode/core';
 import { z } from 'zod';
 import { callback, configSlot, goalKey, MAX_BUDGET, simulationKeys, wholeNumber } from '../config/schema.ts';
 import type { Constraint, SimulationConfig } from '../config/types.ts';
@@ -25,7 +25,8 @@ interface Row<V extends Variables> {
   readonly y?: number | null | Readonly<Record<string, number | null | undefined>>;
 }
 
-export interface FitConfig<V extends Variables = Variables> extends Partial<SimulationConfig<V>> {
+export interface FitConfig<V extends Variables = Variables, Returned extends Countable = Output>
+  extends Partial<SimulationConfig<V, Returned>> {
   /** Replications at hand, or a CSV file of them. A row whose `y` is no finite number is a failure. */
   readonly data?: readonly Row<NoInfer<V>>[] | string | DataFile;
   /** Named responses, or columns, that each get a model from the same runs. */
