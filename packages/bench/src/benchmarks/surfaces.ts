@@ -1,14 +1,13 @@
 import { parseArgs } from 'node:util';
 import type { Rng } from '@simlode/core';
-import { createRng, mean, median, standardDeviation, uniformPoint } from '@simlode/numerics';
+import { createRng, mean, median } from '@simlode/numerics';
 import { fit } from 'simlode';
 import { runPeer, timed } from '../measure.ts';
+import { Case, SURFACE_NAMES } from '../metamodels/case.ts';
 import { STANDARD_SURFACES } from '../metamodels/standard-surfaces.ts';
-import { drawSurface, FAMILY_NAMES, type Surface } from '../metamodels/surfaces.ts';
 import { type Cell, figure, printTable } from '../table.ts';
 
 const BUDGET = 500;
-const TEST_POINTS = 1000;
 /** Errors below this tie. */
 const TIE = 1e-4;
 /** No case is credited with less than this ratio, so that one easy win cannot hide losses. */
@@ -16,36 +15,6 @@ const LEAST_RATIO = 0.1;
 
 const text = (value: string) => ({ type: 'string', default: value }) as const;
 const { values: flags } = parseArgs({ options: { seeds: text('1'), first: text('101'), only: text('') } });
-
-/** A surface with or without its noise, and the points at which models of it are judged. */
-class Case {
-  readonly points: number[][];
-  readonly truth: number[];
-  readonly spread: number;
-
-  constructor(
-    readonly surface: Surface,
-    readonly isNoisy: boolean,
-    readonly seed: number,
-  ) {
-    const rng = createRng(seed, 'test points');
-    this.points = Array.from({ length: TEST_POINTS }, () => [...uniformPoint(surface.dimension, rng)]);
-    this.truth = this.points.map(surface.truth);
-    this.spread = standardDeviation(this.truth);
-  }
-
-  noiseAt(u: ArrayLike<number>): number {
-    return this.isNoisy ? this.surface.noise(u) : 0;
-  }
-
-  run(u: ArrayLike<number>, rng: Rng): number {
-    return this.surface.truth(u) + this.noiseAt(u) * rng.normal();
-  }
-
-  errorOf(predictions: readonly number[]): number {
-    return Math.sqrt(mean(predictions.map((value, row) => (value - this.truth[row]) ** 2))) / this.spread;
-  }
-}
 
 /** The least error among the peers, on a Latin hypercube. */
 function peerError(problem: Case): number {
@@ -69,10 +38,9 @@ async function attempt(problem: Case, peer: number) {
     const fitted = await fit({ simulator, variables, budget: BUDGET, seed });
     return fitted.summary && fitted;
   });
-  const predictions = model.predict(problem.points.map((u) => ({ u })));
-  const deviations = predictions.map(({ variance }) => Math.sqrt(variance));
-  const scores = predictions.map((each, row) => Math.abs(each.mean - truth[row]) / deviations[row]);
-  const { multiplier } = model.bandTerms([]);
+  const settings = problem.points.map((u) => ({ u }));
+  const [predictions, band] = [model.predict(settings), model.band(settings)];
+  const scores = predictions.map((each, row) => Math.abs(each.mean - truth[row]) / Math.sqrt(each.variance));
   const error = problem.errorOf(predictions.map((each) => each.mean));
   // The cross-validated error includes the noise of the observed means.
   const noise = mean([...replications.values()].map(({ u, count }) => problem.noiseAt(u) ** 2 / count));
@@ -81,8 +49,8 @@ async function attempt(problem: Case, peer: number) {
     ...{ error, peer, validated, cpuSeconds, dimension: surface.dimension },
     ratio: Math.max(error, TIE) / Math.max(peer, TIE),
     coverage: mean(scores.map((score) => Number(score <= 1.96))),
-    holds: Number(Math.max(...scores) <= multiplier),
-    halfWidth: (multiplier * median(deviations)) / spread,
+    holds: Number(band.every(({ lower, upper }, row) => lower <= truth[row] && truth[row] <= upper)),
+    halfWidth: median(band.map(({ lower, upper }) => upper - lower)) / 2 / spread,
     isWarned: model.summary.warnings.length > 0,
   };
 }
@@ -91,16 +59,14 @@ type Attempt = Awaited<ReturnType<typeof attempt>>;
 
 const rows: Cell[][] = [];
 const ratios: number[] = [];
-const names = [...Object.keys(STANDARD_SURFACES), ...FAMILY_NAMES];
-for (const [name, noise] of names.flatMap((each) =>
+for (const [name, noise] of SURFACE_NAMES.flatMap((each) =>
   (['noisy', 'exact'] as const).map((kind) => [each, kind] as const),
 )) {
   if (!new RegExp(flags.only).test(`${name} ${noise}`)) continue;
   const attempts: Attempt[] = [];
   for (let seed = Number(flags.first); attempts.length < Number(flags.seeds); seed++) {
-    const standard = STANDARD_SURFACES[name];
-    const problem = new Case(standard ?? drawSurface(name, createRng(seed, name)), noise === 'noisy', seed);
-    attempts.push(await attempt(problem, standard?.peer[noise] ?? peerError(problem)));
+    const problem = new Case(name, noise === 'noisy', seed);
+    attempts.push(await attempt(problem, STANDARD_SURFACES[name]?.peer[noise] ?? peerError(problem)));
   }
   const all = (key: keyof Attempt): number[] => attempts.map((each) => Number(each[key]));
   ratios.push(median(all('ratio')));

@@ -1,8 +1,9 @@
 import { type BandMethod, InputError, type Point, type Prediction } from '@simlode/core';
-import { evenSample, median, normalQuantile, studentQuantile } from '@simlode/numerics';
+import { evenSample, median, normalQuantile, standardDeviation, studentQuantile } from '@simlode/numerics';
 import { z } from 'zod';
+import { type Edge, measureEdges } from './edges.ts';
 import type { ModelParts } from './model-parts.ts';
-import { type Edge, measureEdges, simultaneousMultiplier } from './simultaneous-band.ts';
+import { simultaneousMultiplier } from './simultaneous-band.ts';
 import { type BoundInputs, narrowestBound, type UniformTerms } from './uniform-bound.ts';
 
 export interface BandOptions {
@@ -19,7 +20,7 @@ export interface BandOptions {
 
 /** A band is the mean, plus and minus `multiplier` standard deviations and `margin`. `uniform` takes it on a transformed model's own scale. */
 export interface BandTerms {
-  /** `simultaneous` aims at `level` over the whole box, and errs on the wide side. `finite-set` is Bonferroni's with heavier tails. */
+  /** `simultaneous` holds over the whole box in about `level` of fits. `finite-set` is Bonferroni's with heavier tails. */
   readonly method: BandMethod | 'simultaneous' | 'finite-set';
   readonly level: number;
   readonly multiplier: number;
@@ -41,6 +42,8 @@ export const bandSchema = z.object({
 /** A response is steeper in some places than one fitted scale allows, which gives its errors tails like Student's. */
 const UNCHECKED_FREEDOM = 4;
 const TYPICAL_POINTS = 32;
+/** How far, as a share of the output's spread, rounding may move a prediction, even at a point that was run. */
+export const DRIFT = 1e-5;
 
 export function intervalOf({ mean, variance }: Prediction, { multiplier, margin }: BandTerms): Interval {
   const halfWidth = multiplier * Math.sqrt(variance) + margin;
@@ -58,12 +61,12 @@ export class Bands {
   terms({ level, method: asked, gridConstant }: z.output<typeof bandSchema>, points: number): BandTerms {
     const method = asked ?? this.defaultMethod(gridConstant);
     if (method === 'simultaneous') {
-      const { encoding, moves } = this.parts;
-      const { cautious = this.parts.surrogate, calibration } = this.parts.calibrated?.() ?? {};
+      const { encoding, moves, samples } = this.parts;
+      const cautious = this.parts.calibrated?.().cautious ?? this.parts.surrogate;
       if (!cautious.covariance || !cautious.kernel.smoothness) throw needsSmoothKernel('the simultaneous band');
       this.edges ??= measureEdges(cautious, encoding, moves.length);
-      const multiplier = simultaneousMultiplier(this.edges, level, calibration?.freedom ?? UNCHECKED_FREEDOM);
-      return { method, level, multiplier, margin: 0 };
+      const multiplier = simultaneousMultiplier(this.edges, level, this.parts.summary());
+      return { method, level, multiplier, margin: DRIFT * (standardDeviation(samples.means) || 0) };
     }
     if (method === 'uniform') {
       const inputs = this.boundInputs();

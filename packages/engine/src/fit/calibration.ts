@@ -1,5 +1,5 @@
 import type { Point, Prediction, Surrogate, Tuning } from '@simlode/core';
-import { studentQuantile, sum } from '@simlode/numerics';
+import { sum } from '@simlode/numerics';
 
 /** The fitted variance counts as this many residuals that agree with it. */
 const TRUST = 5;
@@ -9,14 +9,6 @@ const CAUTION = 11;
 const MOST_GROWTH = 3;
 const NOISE_FREE_CAUTION = 2;
 const FEWEST_COEFFICIENTS = 4;
-/** The degrees of freedom are no fewer than the first of these unless the residuals show it, and never than the second. */
-const USUAL_FREEDOM = 10;
-const LEAST_FREEDOM = 2;
-const FREEDOM_STEP = 0.9;
-/** A residual shows the tails of the model's error when more than this share of its variance is the model's. */
-const TELLING_SHARE = 0.5;
-/** The tails are made heavy enough that the largest of those residuals would be exceeded this often. */
-const PLAUSIBLE = 0.3;
 
 /** How far a surrogate's own variances can be trusted. */
 export interface Calibration {
@@ -24,8 +16,6 @@ export interface Calibration {
   readonly factor: number;
   /** The prior variance could be this many times the fitted one, for all that noisy data can tell. */
   readonly caution: number;
-  /** Of the Student distribution that the errors follow. */
-  readonly freedom: number;
 }
 
 /** A cross-validated error in units of its standard deviation, squared, and the model's share of its variance. */
@@ -41,17 +31,12 @@ export function calibrate(scores: readonly Score[], growthAt?: (caution: number)
   const factor = Math.max(1, 1 + excess / (TRUST + sum(scores.map(({ share }) => share ** 2))));
   // The shares are the diagonal of the hat matrix, so they add up to the number of coefficients that the data determine.
   const coefficients = Math.max(sum(scores.map(({ share }) => share)), FEWEST_COEFFICIENTS);
-  const telling = scores.filter(({ share }) => share > TELLING_SHARE);
-  const largest = Math.sqrt(telling.reduce((most, { squared }) => Math.max(most, squared), 0) / factor);
-  const tail = PLAUSIBLE / 2 / (telling.length + TRUST);
-  let freedom = Math.max(coefficients, growthAt ? USUAL_FREEDOM : 0);
-  while (FREEDOM_STEP * freedom > LEAST_FREEDOM && -studentQuantile(tail, freedom) < largest) freedom *= FREEDOM_STEP;
   // Without noise a larger prior variance only scales the variances, so there is no need to solve again.
-  if (!growthAt) return { factor: NOISE_FREE_CAUTION * factor, caution: 1, freedom };
+  if (!growthAt) return { factor: NOISE_FREE_CAUTION * factor, caution: 1 };
   const caution = Math.exp(CAUTION / Math.sqrt(coefficients));
   const growth = caution > MOST_GROWTH ? growthAt(caution) : 1;
   const power = growth > MOST_GROWTH ? Math.log(MOST_GROWTH) / Math.log(growth) : 1;
-  return { factor, caution: caution ** power, freedom };
+  return { factor, caution: caution ** power };
 }
 
 export function cautiousTuning({ tuning }: Surrogate, caution: number): Tuning {

@@ -7,6 +7,7 @@ import { validate } from '../config/validate.ts';
 import type { Host } from '../host.ts';
 import { Plugins } from '../plugins/plugins.ts';
 import { builtInName } from '../plugins/registry.ts';
+import { DRIFT } from './band.ts';
 import { Calibrated } from './calibration.ts';
 import { maxMegabytesKey } from './config.ts';
 import { Encoding } from './encoding.ts';
@@ -15,9 +16,6 @@ import { FittedModel } from './model.ts';
 import { checkMeans, type ResponseContent, readModel } from './model-file.ts';
 import type { ModelParts } from './model-parts.ts';
 import { fitWith } from './modeller.ts';
-
-/** How far, as a share of the output's spread, rounding on another machine may move a prediction. */
-const DRIFT = 1e-5;
 
 export interface LoadOptions extends PluginConfig {
   readonly maxMegabytes?: number;

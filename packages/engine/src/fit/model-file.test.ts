@@ -37,6 +37,13 @@ it('loads what version 1 wrote', async () => {
   expect(model.bandTerms([]).method).toBe('uniform');
 });
 
+it('loads what version 3 wrote', async () => {
+  const model = await loadModel(FIXTURE.replace('model-1', 'model-3'));
+  const [{ lower, upper }] = model.band([{ a: 0.1, b: 0.2 }]);
+  expect(model.summary.chosen.transform).toMatch(/^log/);
+  expect([lower, upper]).toEqual([expect.closeTo(Math.exp(0.7), 2), expect.closeTo(Math.exp(0.7), 2)]);
+});
+
 it('loads what version 2 wrote', async () => {
   const { responses } = await loadModel(FIXTURE.replace('model-1', 'model-2'));
   const point = [{ load: 0.7, servers: 2 }];
@@ -48,7 +55,7 @@ it('loads what version 2 wrote', async () => {
 });
 
 it.each([
-  [(text) => text.replace('"version":1', '"version":3'), 'has format version 3'],
+  [(text) => text.replace('"version":1', '"version":4'), 'has format version 4'],
   [(text) => text.slice(0, -100), 'is damaged: it is not whole JSON'],
   [(text) => text.replace('"means":[', '"means":[1'), 'is damaged: its checksum'],
   [() => '{ "budget": 5 }', 'is not a saved model'],

@@ -10,7 +10,7 @@ import { isJson } from '../json.ts';
 import type { ModelParts } from './model-parts.ts';
 
 const FORMAT = 'simlode-model';
-const VERSION = 2;
+const VERSION = 3;
 /** A JavaScript string holds little more. */
 const MAX_MEGABYTES = 500;
 const BYTES_PER_NUMBER = 21;
@@ -39,10 +39,8 @@ const responseSchema = z.object({
   noiseVariances: numbers.optional(),
   /** What `checkMeans` gave when the model was saved. */
   check: numbers,
-  /** Version 1 has none. */
-  calibration: z
-    .object({ factor: z.number().min(1), caution: z.number().min(1), freedom: z.number().min(1) })
-    .optional(),
+  /** Version 1 has none, and version 2 has a `freedom` too, which is not needed. */
+  calibration: z.object({ factor: z.number().min(1), caution: z.number().min(1) }).optional(),
 });
 
 const contentSchema = responseSchema.extend({
@@ -131,7 +129,7 @@ export async function readModel(file: string): Promise<ModelContent> {
       `has format version ${stored.version}, and this release reads up to ${VERSION}. Upgrade simlode.`,
     );
   }
-  if (stored.version !== VERSION && stored.version !== 1) throw damaged('it has no version');
+  if (![1, 2, VERSION].includes(stored.version as number)) throw damaged('it has no version');
   if (stored.checksum !== checksumOf(stored.content ?? null)) throw damaged('its checksum does not match');
   const { data: content, error } = contentSchema.safeParse(stored.content);
   if (error) throw damaged(`${error.issues[0].path.join('.') || 'its content'} is wrong`);
