@@ -9,6 +9,8 @@ const TILTS = Array.from({ length: 200 }, (_, step) => 1.03 ** step / 4);
 /** A calibrated deviation has room for misfit at every point, so the largest error is less than it suggests. */
 const CALIBRATED_SHARE = 0.55;
 const MISFIT = 1.15;
+/** Each axis adds places for misfit to hide, and leaves this share of the way to the whole of it. */
+const PLAIN_SHARE = 0.4;
 const MISFIT_FREEDOM = 3;
 /** With no noise to dwarf it, what the data miss of an interaction in a corner can be many deviations. */
 const EXACT_MISFIT_FREEDOM = 1;
@@ -30,10 +32,10 @@ export function gaussianMultiplier(edges: readonly Edge[], level: number): numbe
   return Math.min(...TILTS.map((tilt) => tilt + (logWills(edges, tilt) + logNormalCdf(-tilt) - logTail) / tilt));
 }
 
-/** The same for a real response, which somewhere departs from its model. Each axis adds places for that to hide. */
+/** The same for a real response, which somewhere departs from its model. */
 export function simultaneousMultiplier(edges: readonly Edge[], level: number, summary: FitSummary): number {
   const { chosen, dimension, noise } = summary;
   const freedom = noise === 'none' && (chosen?.terms.includes('joint') ?? true) ? EXACT_MISFIT_FREEDOM : MISFIT_FREEDOM;
-  const misfit = MISFIT * (1 - 0.5 ** dimension) * studentQuantile((1 + level) / 2, freedom);
+  const misfit = MISFIT * (1 - PLAIN_SHARE ** dimension) * studentQuantile((1 + level) / 2, freedom);
   return (chosen ? CALIBRATED_SHARE : 1) * gaussianMultiplier(edges, level) + misfit;
 }
