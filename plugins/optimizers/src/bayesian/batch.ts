@@ -1,6 +1,6 @@
 import { type Acquisition, type Beliefs, type Point, type Rng, samePoint } from '@simlode/core';
 import { addOuterProduct, argmax, rowOf, scaleInPlace, stackRows } from '@simlode/numerics';
-import { type Guide, shortlist } from './candidates.ts';
+import { type Guide, jointShortlist, pointwiseShortlist } from './candidates.ts';
 import type { Frame } from './frame.ts';
 import type { Model } from './model.ts';
 
@@ -23,7 +23,6 @@ const MOST_INFLATIONS = 5;
 const MOST_CHOSEN = 40;
 const MOST_PENDING = 128;
 const MOST_FAILURES = 32;
-const CLIMBS = 5;
 
 /** Updates the first `rows` of a covariance as if one of its points had been observed. No value is needed for that. */
 function condition(covariance: Float64Array, size: number, index: number, noiseVariance: number, rows = size): void {
@@ -66,11 +65,11 @@ function* choices(model: Model, within: Frame, chooser: Chooser): Generator<Poin
     .pending()
     .filter((point) => frame.contains(point))
     .slice(-MOST_PENDING);
-  let best = Math.max(model.mean(model.leader), ...pending.map((point) => model.mean(point)));
+  let best = Math.max(model.mean(model.leaders[0]), ...pending.map((point) => model.mean(point)));
   const shared = (): Omit<Beliefs, 'means' | 'variances'> => ({ ...chooser.progress(), best, noiseVariance, rng });
   const points = acquisition.joint
-    ? shortlist(model, within, promiseOver(model.mean(model.peaks[0]), noiseVariance), 0, rng)
-    : shortlist(model, within, (marginals) => acquisition.score({ ...marginals, ...shared() }), CLIMBS, rng);
+    ? jointShortlist(model, within, promiseOver(model.mean(model.peaks[0]), noiseVariance), rng)
+    : pointwiseShortlist(model, within, (marginals) => acquisition.score({ ...marginals, ...shared() }), rng);
   const size = points.length;
   const means = Float64Array.from(points, (point) => model.mean(point));
   const covariance = covarianceGiven([...pending, ...evidence.failures.slice(-MOST_FAILURES)], points, model);

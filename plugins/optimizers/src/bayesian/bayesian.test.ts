@@ -70,6 +70,24 @@ it('keeps new proposals away from pending ones, and is not moved by being asked 
   expect(await proposals(true)).toEqual(pending);
 });
 
+it.each(['ei-plus', 'gp-ucb'])(
+  '%s answers from its runs alone, not from the fits that chose them',
+  async (optimizer) => {
+    const line = {
+      ...study,
+      variables: undefined,
+      simulator: { use: 'tandem-queue', stations: 6 },
+      optimizer,
+      budget: 70,
+    };
+    const observations = [];
+    const on = { trial: ({ x, value }) => observations.push({ x, y: value }) };
+    const { best } = await optimize({ ...line, commonRandomNumbers: false, on });
+    const told = await createStudy({ ...line, observations });
+    expect((await told.result()).best.rates).toEqual(best.rates.map((rate) => expect.closeTo(rate, 4)));
+  },
+);
+
 it('handles integers, choices and a constraint together', async () => {
   const bonus = { a: 0, b: 1, c: -1, d: 0.5 };
   const { best } = await run(({ x, count, kind }) => bonus[kind] + x - 0.1 * (count - 3) ** 2, {

@@ -11,7 +11,7 @@ export interface Marginals {
 interface Landscape {
   readonly frame: Frame;
   readonly peaks: readonly Point[];
-  readonly leader: Point;
+  readonly leaders: readonly Point[];
   readonly slope?: (encoded: Point, byMean: number, byVariance: number) => Float64Array;
   mean(point: Point): number;
   marginals(points: readonly Point[]): Marginals;
@@ -25,12 +25,13 @@ export type Guide = (marginals: Marginals) => Float64Array;
 
 const CANDIDATES = 240;
 const SHORTLIST = 70;
+const FAR_CLIMBS = 3;
 /** A peak is no nearer to a failure than twice its distance from a success. */
 const PEAK_MARGIN = 0.5;
 /** In standard deviations. */
 const CAUTION = 0.5;
 
-function ranked(points: readonly Point[], scores: ArrayLike<number>): Point[] {
+export function ranked(points: readonly Point[], scores: ArrayLike<number>): Point[] {
   return [...points.keys()].sort((a, b) => scores[b] - scores[a] || a - b).map((index) => points[index]);
 }
 
@@ -66,7 +67,7 @@ export function peaksOf(
 /** The highest peak by a cautious bound, which keeps an answer from a far peak of the mean that no run has seen. */
 export function surestPeak(model: Landscape): Point {
   const cautious: Guide = ({ means, variances }) => means.map((mean, i) => mean - CAUTION * Math.sqrt(variances[i]));
-  const starts = [model.peaks[0], model.frame.space.repair(model.leader)];
+  const starts = [model.peaks[0], model.frame.space.repair(model.leaders[0])];
   const points = [
     ...starts,
     ...starts.map((start) => ascend(model, start, cautious)).filter((point) => model.isSafe(point, PEAK_MARGIN)),
@@ -117,18 +118,36 @@ function ascend(model: Landscape, start: Point, guide: Guide): Point {
   return frame.contains(found) ? found : start;
 }
 
-/**
- * The peaks, and the guide's best of points from all over `within` and at every scale about the peaks. A guide that
- * is the acquisition itself is also climbed.
- */
-export function shortlist(model: Landscape, within: Frame, guide: Guide, climbs: number, rng: Rng): Point[] {
-  const { peaks, frame } = model;
-  const isOpen = (point: Point): boolean => frame.contains(point) && model.isSafe(point);
+const isOpen = (model: Landscape, point: Point): boolean => model.frame.contains(point) && model.isSafe(point);
+
+function bestOpen(model: Landscape, guide: Guide, points: readonly Point[], count: number): Point[] {
+  const open = points.filter((point) => isOpen(model, point));
+  return ranked(open, guide(model.marginals(open))).slice(0, count);
+}
+
+/** The guide's best of points from all over `within` and at every scale about the centres. */
+function drawn(model: Landscape, within: Frame, guide: Guide, centres: readonly Point[], rng: Rng): Point[] {
   const draws = Array.from({ length: CANDIDATES }, (_, index) => {
     if (index % 4 === 0) return within.sample(rng);
-    return within.near(index % 4 === 1 ? peaks[0] : rng.choice(peaks), 0.5 * 0.004 ** (rng.uniform() ** 1.5), rng);
-  }).filter(isOpen);
-  const best = ranked(draws, guide(model.marginals(draws))).slice(0, SHORTLIST);
-  const climbed = [peaks[0], ...best].slice(0, climbs).map((start) => ascend(model, start, guide));
-  return [...peaks, ...climbed.filter(isOpen), ...best];
+    return within.near(index % 4 === 1 ? centres[0] : rng.choice(centres), 0.5 * 0.004 ** (rng.uniform() ** 1.5), rng);
+  });
+  return bestOpen(model, guide, draws, SHORTLIST);
+}
+
+/** For a joint acquisition, which weighs what a run would tell of the peaks. */
+export function jointShortlist(model: Landscape, within: Frame, guide: Guide, rng: Rng): Point[] {
+  return [...model.peaks, ...drawn(model, within, guide, model.peaks, rng)];
+}
+
+/**
+ * For a pointwise acquisition, which is the guide and is climbed. Among many axes the peaks drift along those that seem
+ * idle, and runs about them all share the drift. So it starts from tried points, and from far ones that test those axes.
+ */
+export function pointwiseShortlist(model: Landscape, within: Frame, guide: Guide, rng: Rng): Point[] {
+  const leaders = model.leaders.map((point) => model.frame.space.repair(point));
+  const best = drawn(model, within, guide, leaders, rng);
+  const far = Array.from({ length: CANDIDATES }, () => within.sample(rng));
+  const starts = [leaders[0], ...best.slice(0, 1), ...bestOpen(model, guide, far, FAR_CLIMBS)];
+  const climbed = starts.map((start) => ascend(model, start, guide)).filter((point) => isOpen(model, point));
+  return [...leaders, ...climbed, ...best];
 }

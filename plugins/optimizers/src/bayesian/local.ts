@@ -162,7 +162,7 @@ export class LocalSearch {
 
   /** Whether a run outside the local model's frame is better than its peak, as seen and as the global model has it. */
   private isOutdone(local: Model, global: Model): boolean {
-    const { leader } = global;
+    const [leader] = global.leaders;
     const bar = Math.max(local.output(local.peaks[0]), global.output(local.peaks[0]));
     return !local.frame.contains(leader) && Math.min(global.output(leader), this.runs.meanAt(leader)) > bar;
   }

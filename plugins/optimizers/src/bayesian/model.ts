@@ -1,6 +1,5 @@
 import { type Estimator, type Kernel, type Point, pointsOf, type Rng, type Surrogate } from '@simlode/core';
 import {
-  argmax,
   covarianceBlock,
   evenSample,
   mean,
@@ -9,7 +8,7 @@ import {
   stackRows,
   standardDeviation,
 } from '@simlode/numerics';
-import { type Marginals, peaksOf } from './candidates.ts';
+import { type Marginals, peaksOf, ranked } from './candidates.ts';
 import type { Frame } from './frame.ts';
 import { pooled } from './pool.ts';
 import { type Evidence, highest, type Success } from './runs.ts';
@@ -37,6 +36,7 @@ const MOST_TO_RESTART = 180;
 const SURE = 1.5;
 const PLAIN = 3;
 const MOST_FAILURES = 200;
+const LEADERS = 8;
 
 /** Each of two values has come more than once. */
 function isTwoValued(runs: readonly Success[]): boolean {
@@ -49,8 +49,8 @@ export class Model {
   readonly noiseVariance: number;
   /** Distinct peaks of the mean, the highest first. */
   readonly peaks: readonly Point[];
-  /** The tried point of highest mean. */
-  readonly leader: Point;
+  /** The tried points of highest mean, the highest first. */
+  readonly leaders: readonly Point[];
   private readonly latent: Surrogate;
   private readonly centre: number;
   private readonly spread: number;
@@ -76,7 +76,7 @@ export class Model {
     this.centre = mean(fitted);
     this.spread = Math.hypot(standardDeviation(fitted), Math.sqrt(this.latent.noiseVariance)) || 1;
     this.noiseVariance = this.latent.noiseVariance / this.spread / this.spread;
-    this.leader = tried[argmax(fitted)];
+    this.leaders = ranked(tried, fitted).slice(0, LEADERS);
     const starts = earlier.filter((point) => frame.contains(point) && this.isSafe(point));
     const heights = [
       ...fitted.map((value) => (value - this.centre) / this.spread),

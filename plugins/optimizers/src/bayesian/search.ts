@@ -111,7 +111,9 @@ export class BayesianSearch implements Optimizer {
     const best = highest(evidence.successes);
     if (!best) return [];
     const luckiest = best.point;
-    const global = Model.fit(this.modeller, this.whole, evidence, this.round?.model, rng);
+    // A pointwise acquisition runs where the last length scales are most wrong, so its answer must not rest on them.
+    const earlier = this.chooser.acquisition.joint ? this.round?.model : undefined;
+    const global = Model.fit(this.modeller, this.whole, evidence, earlier, rng);
     const local = this.local?.belief(evidence, global, rng);
     const elsewhere = global?.peaks.with(0, surestPeak(global)).filter((peak) => !local?.frame.contains(peak)) ?? [];
     const [first = luckiest, ...others] = [...(local?.peaks ?? []), ...elsewhere];
