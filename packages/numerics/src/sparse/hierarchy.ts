@@ -11,6 +11,7 @@ const SPARE_NODES = 64;
 const CLOSEST_KNOTS = 1e-7;
 /** About how often a fit visits each entry of the basis, outside the factorisation. */
 const PASSES = 50;
+const SEEN_PER_AXIS = 8;
 
 /**
  * Whether a symmetry saves more than minimum degree does, on a grid with so many entries in its basis. With four entries
@@ -109,12 +110,16 @@ function pack(moves: readonly SparsePoint[], inUse: readonly Set<number>[]): [In
   const starts = new Int32Array(moves.length + 1);
   const allAxes = new Int32Array(moves.reduce((total, { axes }) => total + axes.length, 0));
   const allCoordinates = new Float64Array(allAxes.length);
+  // A set boxes each number that it is given, so those just seen are kept from it.
+  const seen = new Float64Array((SEEN_PER_AXIS + 1) * inUse.length).fill(Number.NaN);
   let at = 0;
   moves.forEach(({ axes, coordinates }, point) => {
     for (let i = 0; i < axes.length; i++, at++) {
       allAxes[at] = axes[i];
       allCoordinates[at] = coordinates[i];
-      inUse[axes[i]].add(coordinates[i]);
+      const slot = Math.floor(SEEN_PER_AXIS * coordinates[i]) * inUse.length + axes[i];
+      if (seen[slot] !== coordinates[i]) inUse[axes[i]].add(coordinates[i]);
+      seen[slot] = coordinates[i];
     }
     starts[point + 1] = at;
   });
