@@ -13,7 +13,7 @@ const SWEEPS = 3;
 const PLACES = 6;
 
 const text = (value: string) => ({ type: 'string', default: value }) as const;
-const { values: flags } = parseArgs({ options: { seeds: text('6'), first: text('301') } });
+const { values: flags } = parseArgs({ options: { seeds: text('6'), first: text('401') } });
 
 /** The errors at some points, as shares of the band's half-width there. */
 type Shares = (points: readonly number[][]) => number[];

@@ -8,10 +8,10 @@ const TILTS = Array.from({ length: 200 }, (_, step) => 1.03 ** step / 4);
 // These are fitted to the largest errors of default fits, which the `default-bands` benchmark finds.
 /** A calibrated deviation has room for misfit at every point, so the largest error is less than it suggests. */
 const CALIBRATED_SHARE = 0.55;
-const MISFIT = 1.15;
+const MISFIT = 1.2;
 /** Each axis adds places for misfit to hide, and leaves this share of the way to the whole of it. */
-const PLAIN_SHARE = 0.4;
-const MISFIT_FREEDOM = 3;
+const PLAIN_SHARE = 0.48;
+const MISFIT_FREEDOM = 2.5;
 /** With no noise to dwarf it, what the data miss of an interaction in a corner can be many deviations. */
 const EXACT_MISFIT_FREEDOM = 1;
 
