@@ -250,7 +250,8 @@ export class Climb implements Optimizer {
     const from = frame.whiten(layout.position(here.target, here.centre));
     const slopeAlong = (move: Float64Array): number =>
       model.unit * dot(frame.whiten(move), gradientAt(model.quadratic, from));
-    if (region.constants.relaxation) relaxation.review(slopeAlong);
+    const walls = this.wallShare(latest, true);
+    if (region.constants.relaxation) relaxation.review(slopeAlong, walls > 0);
     const step = this.stepOn(model, relaxation.factor, rng);
     const offset = layout.position(step.target, here.target);
     relaxation.record(offset, slopeAlong(offset));
@@ -263,7 +264,7 @@ export class Climb implements Optimizer {
       recent: this.blocks
         .filter(({ centre }) => centre?.value !== undefined)
         .slice(-Math.max(RECENT_BLOCKS, latest.length)),
-      walls: this.wallShare(latest, true),
+      walls,
       pace: Math.min(1, Math.sqrt(results / (offset.length + 10))),
     });
     this.guides.learn(model, offset, layout.position(step.target, this.start), curvature);

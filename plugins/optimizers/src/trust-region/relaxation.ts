@@ -13,11 +13,15 @@ export class Relaxation {
   factor = 1;
   private last?: { readonly step: Float64Array; readonly slope: number };
 
-  /** @param slopeAlong The slope that a new model has along an offset, where the last step ended. */
-  review(slopeAlong: (offset: Float64Array) => number): void {
+  /**
+   * @param slopeAlong The slope that a new model has along an offset, where the last step ended.
+   * @param isNearWall The model sees a wall as a mild fall, so its steps seem to stop short when they do not.
+   */
+  review(slopeAlong: (offset: Float64Array) => number, isNearWall: boolean): void {
     if (!this.last) return;
     const left = slopeAlong(this.last.step) / this.last.slope;
-    this.factor = clamp(this.factor * Math.exp(RATE * (clamp(left + OVERSHOOT, -1, 1) || 0)), RANGE.least, RANGE.most);
+    const most = isNearWall ? 1 : RANGE.most;
+    this.factor = clamp(this.factor * Math.exp(RATE * (clamp(left + OVERSHOOT, -1, 1) || 0)), RANGE.least, most);
   }
 
   record(step: Float64Array, slope: number): void {
