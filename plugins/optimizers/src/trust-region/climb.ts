@@ -23,7 +23,7 @@ import { linear, logarithmic } from './scale.ts';
 import { runsIn, sitesOf } from './sites.ts';
 import { bestStep, type Iterate, inset, type Region } from './step.ts';
 import { bestCluster, blocksOf, settleOn } from './warm-start.ts';
-import { Widths, zoomFactor } from './widths.ts';
+import { BEARABLE_WALLS, Widths, zoomFactor } from './widths.ts';
 
 /** How many axes may interact where the frame cannot turn. */
 const MAX_LEADING = 12;
@@ -251,7 +251,7 @@ export class Climb implements Optimizer {
     const slopeAlong = (move: Float64Array): number =>
       model.unit * dot(frame.whiten(move), gradientAt(model.quadratic, from));
     const walls = this.wallShare(latest, true);
-    if (region.constants.relaxation) relaxation.review(slopeAlong, walls > 0);
+    if (region.constants.relaxation) relaxation.review(slopeAlong, walls > BEARABLE_WALLS);
     const step = this.stepOn(model, relaxation.factor, rng);
     const offset = layout.position(step.target, here.target);
     relaxation.record(offset, slopeAlong(offset));

@@ -33,7 +33,7 @@ const MIN_CELLS = 0.3;
 const MAX_GROWTH = 0.33;
 /** A cost that sets the widths falls by a factor in each generation, and they must keep up. */
 const COST_HASTE = 1.5;
-const BEARABLE_WALLS = 0.13;
+export const BEARABLE_WALLS = 0.13;
 /** The logarithm of the factor that lack of fit sets. */
 const TRUST = { least: -0.6, first: 0.5, most: 2 };
 /** An axis pressed against a bound narrows until its slope is this multiple of the usual curvature. */
