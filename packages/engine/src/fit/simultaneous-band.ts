@@ -10,7 +10,7 @@ const TILTS = Array.from({ length: 200 }, (_, step) => 1.03 ** step / 4);
 const CALIBRATED_SHARE = 0.55;
 const MISFIT = 1.2;
 /** Each axis adds places for misfit to hide, and leaves this share of the way to the whole of it. */
-const PLAIN_SHARE = 0.48;
+const PLAIN_SHARE = 0.55;
 const MISFIT_FREEDOM = 2.5;
 /** With no noise to dwarf it, what the data miss of an interaction in a corner can be many deviations. */
 const EXACT_MISFIT_FREEDOM = 1;
