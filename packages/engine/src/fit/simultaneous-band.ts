@@ -9,8 +9,8 @@ const TILTS = Array.from({ length: 200 }, (_, step) => 1.03 ** step / 4);
 /** A calibrated deviation has room for misfit at every point, so the largest error is less than it suggests. */
 const CALIBRATED_SHARE = 0.55;
 const MISFIT = 1.2;
-/** Each axis adds places for misfit to hide, and leaves this share of the way to the whole of it. */
-const PLAIN_SHARE = 0.55;
+/** Few axes give misfit few places to hide. What it lacks of its whole size falls by this factor with each. */
+const MISFIT_DECAY = 0.55;
 const MISFIT_FREEDOM = 2.5;
 /** With no noise to dwarf it, what the data miss of an interaction in a corner can be many deviations. */
 const EXACT_MISFIT_FREEDOM = 1;
@@ -36,6 +36,6 @@ export function gaussianMultiplier(edges: readonly Edge[], level: number): numbe
 export function simultaneousMultiplier(edges: readonly Edge[], level: number, summary: FitSummary): number {
   const { chosen, dimension, noise } = summary;
   const freedom = noise === 'none' && (chosen?.terms.includes('joint') ?? true) ? EXACT_MISFIT_FREEDOM : MISFIT_FREEDOM;
-  const misfit = MISFIT * (1 - PLAIN_SHARE ** dimension) * studentQuantile((1 + level) / 2, freedom);
+  const misfit = MISFIT * (1 - MISFIT_DECAY ** dimension) * studentQuantile((1 + level) / 2, freedom);
   return (chosen ? CALIBRATED_SHARE : 1) * gaussianMultiplier(edges, level) + misfit;
 }
