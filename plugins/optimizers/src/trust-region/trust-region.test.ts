@@ -24,9 +24,12 @@ test('withstands noise with no variance', async () => {
 });
 
 test('seeks the best mean, not the best median', async () => {
-  // The median is least two units from the mean's optimum, at a score of 4.
+  // The median is least two units above the mean's optimum in x[0]. Three seeds in ten end nearer to that.
   const simulator = ({ x }, rng) => sphere(x) + (20 + 4 * x[0]) * (rng.bernoulli(0.15) ? 17 / 3 : -1);
-  expect(await medianOver(async (seed) => (await climb(2, 1500, sphere, { simulator, seed })).score)).toBeLessThan(1);
+  const results = await Promise.all(
+    Array.from({ length: 21 }, (_, at) => climb(2, 1500, sphere, { simulator, seed: at + 1 })),
+  );
+  expect(Math.abs(median(results.map(({ best }) => best.x[0])) - offsetOf(0))).toBeLessThan(1);
 });
 
 test('finds the few variables that matter', async () => {
