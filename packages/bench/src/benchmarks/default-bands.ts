@@ -1,8 +1,8 @@
-import { parseArgs } from 'node:util';
 import { clamp, type Rng } from '@simlode/core';
 import { argmax, createRng, mean, median } from '@simlode/numerics';
 import { fit } from 'simlode';
 import { Case, SURFACE_NAMES } from '../metamodels/case.ts';
+import { readFlags } from '../scoreboard/flags.ts';
 import { type Cell, printTable } from '../table.ts';
 
 const LEVELS = [0.5, 0.8, 0.95];
@@ -12,8 +12,7 @@ const STRETCHES = [1, 1.3, 2, 10];
 const SWEEPS = 3;
 const PLACES = 6;
 
-const text = (value: string) => ({ type: 'string', default: value }) as const;
-const { values: flags } = parseArgs({ options: { seeds: text('6'), first: text('401') } });
+const { seeds } = readFlags(6, 401);
 
 /** The errors at some points, as shares of the band's half-width there. */
 type Shares = (points: readonly number[][]) => number[];
@@ -71,7 +70,7 @@ for (const noise of ['noisy', 'exact']) {
   const byBudget = BUDGETS.map((): number[][] => []);
   for (const [row, name] of SURFACE_NAMES.entries()) {
     const fits: number[][] = [];
-    for (let seed = Number(flags.first); seed < Number(flags.first) + Number(flags.seeds); seed++) {
+    for (const seed of seeds) {
       for (const [index, budget] of BUDGETS.entries()) {
         fits.push(await attempt(new Case(name, noise === 'noisy', seed), budget));
         byBudget[index].push(fits[fits.length - 1]);

@@ -11,6 +11,7 @@ import {
 import { dot, normalVector } from '@simlode/numerics';
 import { z } from 'zod';
 import { SubspaceSearch } from '../common/subspace.ts';
+import { norm } from '../common/vectors.ts';
 import { highest, isSuccess, type Success } from './runs.ts';
 
 const options = z.object({
@@ -35,7 +36,7 @@ class EmbeddedSearch extends SubspaceSearch {
     // The rows of the embedding A are all of one length, so that every variable has the same reach.
     const rows = space.axes.map(() => {
       const row = normalVector(dimensions, rng);
-      const length = Math.sqrt(dot(row, row));
+      const length = norm(row);
       return row.map((entry) => (radius * entry) / length);
     });
     super(optimizer, { ...context, dimension: dimensions }, (embedded) => {
